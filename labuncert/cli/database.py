@@ -1,5 +1,6 @@
 """Opening the installation, for commands that need it."""
 
+import atexit
 import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -15,8 +16,12 @@ def start_django() -> None:
 
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "labuncert.config.settings")
     django.setup()
+    from django.db import connections
+
     from labuncert.core import scratch
 
+    # Until its last connection is closed, SQLite keeps the newest changes in a second file.
+    atexit.register(connections.close_all)
     scratch.use_data_folder()
     resources.callback(scratch.release)
 
