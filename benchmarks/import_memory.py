@@ -20,15 +20,6 @@ def _peak_megabytes(process: int) -> float:
     return int(re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process}/status").read_text())[1]) * 1024 / 1e6
 
 
-def _confirm(visitor: Visitor, number: int) -> None:
-    page = visitor.send(f"/import/{number}/", file=number, keep="on", confirm="")
-    while "<progress" in page:
-        time.sleep(0.2)
-        page = visitor.open(f"/import/{number}/")
-    if "The results are stored" not in page:
-        sys.exit("The import failed")
-
-
 def main() -> int:
     with tempfile.TemporaryDirectory() as scratch:
         installation = Installation(Path(scratch, "data"))
@@ -37,9 +28,9 @@ def main() -> int:
             visitor = Visitor(address, timeout=300)
             steps = {
                 "preview": lambda: visitor.upload("/import/", "files", export),
-                "import": lambda: _confirm(visitor, 1),
+                "import": lambda: visitor.confirm_import(1),
                 "preview again": lambda: visitor.upload("/import/", "files", export),
-                "import again": lambda: _confirm(visitor, 2),
+                "import again": lambda: visitor.confirm_import(2),
                 "undo the first": lambda: visitor.send("/imports/1/undo/", reason="Synthetic"),
                 "undo the second": lambda: visitor.send("/imports/2/undo/", reason="Synthetic"),
             }

@@ -82,6 +82,15 @@ class Visitor:
         headers = {"Content-Type": f"multipart/form-data; boundary={mark}", "X-CSRFToken": token}
         return self.open(path, head.encode() + file.read_bytes() + f"\r\n--{mark}--\r\n".encode(), headers)
 
+    def confirm_import(self, number: int) -> None:
+        """Confirm an upload of one file, and wait for its job."""
+        page = self.send(f"/import/{number}/", file=number, keep="on", confirm="")
+        while "<progress" in page:
+            time.sleep(1)
+            page = self.open(f"/import/{number}/")
+        if "The results are stored" not in page:
+            sys.exit("The import failed")
+
     def seconds(self, path: str) -> float:
         start = time.perf_counter()
         self.open(path)

@@ -1,6 +1,7 @@
-"""Twenty users for a minute alone, then during imports: python -m benchmarks.twenty_users [DATABASE_URL]
+"""Twenty users alone, then during imports: python -m benchmarks.twenty_users [DATABASE_URL]
 
-Each signs in, then opens pages and now and then saves a record, with a second's thought between.
+Each opens pages and now and then saves a record. They pause long enough to keep the server a third busy, since a
+server that is full anyway would hide what an import adds. The imports go through the pages and the embedded jobs.
 The PostgreSQL database, if one is named, must be empty and on this machine.
 """
 
@@ -10,48 +11,54 @@ import tempfile
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from itertools import cycle
+from itertools import chain, cycle
 from pathlib import Path
-from statistics import quantiles
+from statistics import fmean, quantiles
 
 from benchmarks.installation import Installation, Visitor
 from benchmarks.large_export import write_export
 
-USERS, SECONDS, ROWS = 20, 60, 1_000_000
+USERS, SECONDS, ROWS = 20, 90, 1_000_000
+BUSY = 1 / 3
 MOST_RATIO = 2
 PAGES = ("/", "/review/", "/declarations/", "/tests/{}/", "/tests/{}/", "/series/{}/")
 
 
-def _visit(address: str, number: int, until: float) -> tuple[list[float], list[str]]:
-    times, errors, choices, visitor = [], [], random.Random(number), None
+def _visit(visitor: Visitor, number: int, pause: float, until: float) -> tuple[list[float], list[str]]:
+    times, errors, choices = [], [], random.Random(number)
+    time.sleep(choices.uniform(0, pause))
     while time.monotonic() < until:
         start = time.perf_counter()
         try:
-            if visitor is None:
-                visitor = Visitor(address, number)
-            elif choices.random() < 0.1:
+            if choices.random() < 0.1:
                 # Each user omits, then restores, a level of a test of their own.
                 if "Saved." not in visitor.send(f"/tests/{number + 1}/omit/1/1/", reason="Synthetic"):
                     errors.append("a change was not saved")
             else:
                 visitor.open(choices.choice(PAGES).format(choices.randint(1, 200)))
-        except (OSError, RuntimeError) as error:
+        except OSError as error:
             errors.append(str(error))
         times.append(time.perf_counter() - start)
-        time.sleep(1)
+        time.sleep(choices.uniform(0.5, 1.5) * pause)
     return times, errors
 
 
-def _load(address: str, meanwhile: Callable[[], object]) -> tuple[list[float], list[str]]:
+def _load(
+    visitors: list[Visitor], pause: float, meanwhile: Callable[[], object]
+) -> tuple[list[float], list[str]]:
     """Return the times of every user's actions, and their errors, while `meanwhile` is done again and again."""
     with ThreadPoolExecutor(USERS) as pool:
         until = time.monotonic() + SECONDS
-        visits = [pool.submit(_visit, address, number, until) for number in range(USERS)]
+        visits = [pool.submit(_visit, each, number, pause, until) for number, each in enumerate(visitors)]
         while time.monotonic() < until:
             meanwhile()
-    # The sign-ins come all at once and each hashes a password, so they alone would set the 95 %.
-    times = [each for visit in visits for each in visit.result()[0][1:]]
-    return times, [each for visit in visits for each in visit.result()[1]]
+    times, errors = zip(*(visit.result() for visit in visits), strict=True)
+    return list(chain(*times)), list(chain(*errors))
+
+
+def _mean_seconds(visitor: Visitor) -> float:
+    """Return how long a page takes with nobody else there, once its code is loaded."""
+    return fmean(min(visitor.seconds(page.format(1)) for _try in range(3)) for page in PAGES)
 
 
 def main(database_url: str) -> int:
@@ -63,12 +70,22 @@ def main(database_url: str) -> int:
             write_export(export, ROWS + 2000 * number if number else ROWS // 10, seed=15189)
         installation.run("import", exports.pop(0))
         installation.run("recompute")
-        in_turn = cycle(exports)
+        uploads = enumerate(cycle(exports), 1)
         with installation.serving() as address:
+            visitors = [Visitor(address, number) for number in range(USERS)]
+            importer = Visitor(address, timeout=300)
+            pause = USERS * _mean_seconds(importer) / BUSY
+
+            def import_next() -> None:
+                number, export = next(uploads)
+                importer.upload("/import/", "files", export)
+                importer.confirm_import(number)
+
             loads = {
-                "with no import": _load(address, lambda: time.sleep(1)),
-                "during imports": _load(address, lambda: installation.run("import", next(in_turn))),
+                "with no import": _load(visitors, pause, lambda: time.sleep(1)),
+                "during imports": _load(visitors, pause, import_next),
             }
+    print(f"{pause:.0f} s between one user's actions")
     for name, (times, errors) in loads.items():
         cuts = quantiles(times, n=20)
         print(f"{name}: {len(times)} actions, {len(errors)} errors", *set(errors), sep="\n  ")

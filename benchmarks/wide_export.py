@@ -2,7 +2,8 @@
 
 Seven files in the layout of a Sysmex XN export, with 520 columns, of which 58 are tests. Three analysers run
 three levels of one lot in each, which gives some 3,300 short series. The controls age, a few runs fail,
-a few recalibrations shift the results, and each file repeats the end of the one before.
+a few recalibrations shift the results, and each file repeats the end of the one before. As in the real files,
+every test's column has some cells of spaces, which make it a column of text for pandas.
 """
 
 import argparse
@@ -12,19 +13,31 @@ from pathlib import Path
 import numpy as np
 
 FILES, SYSTEMS, LEVELS = 7, 3, 3
-TESTS, RESEARCH, COLUMNS = 58, 84, 520
+TESTS, RESEARCH, COLUMNS = 58, 65, 520
 RUNS, REPEATED = 1_700, 200  # of a file
 START, DAYS = datetime(2020, 1, 1), 52  # of a file
-_RUN = [
-    "Nickname",
-    "Date",
-    "Time",
-    "Sample No.",
-    "Patient ID",
-    "Analysis Info.",
-    "Lysercell WNR",
-    "CELLPACK DCL",
+# What an analyser says of each run, and never of a control.
+_DETAILS = {
+    "Analyzer ID": "XN-10^00000",
+    "Rack": " " * 6,
+    "Sample Inf.": "B",
+    "Order Type": "Manual",
+    "Measurement Mode": "WB",
+    "Discrete": "CBC+DIFF+RET",
+    "Patient ID": " " * 16,
+    "Analysis Info.": "Normal",
+    "WBC Info.": "WBC-N",
+    "PLT Info.": "PLT-I",
+    "Validate": "1",
+    "Validator": "(Auto Validate)",
+    **{f"Action Message ({kind})": " " for kind in ("Check", "Review", "Retest")},
+    **{f"Q-Flag(Flag {number}?)": "0" for number in range(11)},
+}
+_REAGENTS = ["CELLPACK DCL", "SULFOLYSER", "CELLPACK DFL", "Fluorocell RET", "Fluorocell PLT"]
+_REAGENTS += [
+    f"{kind} {channel}" for channel in ("WNR", "WDF", "WPC") for kind in ("Lysercell", "Fluorocell")
 ]
+_RUN = ["Nickname", "Date", "Time", "Sample No.", *_DETAILS, *_REAGENTS]
 
 
 def _header() -> list[str]:
@@ -49,10 +62,13 @@ def _runs(number: int, means: np.ndarray, cvs: np.ndarray, random: np.random.Gen
         cells = [f"{value:.2f}," for value in values.tolist()]
         if system == 0:  # this one lacks a channel
             cells[TESTS - 16 : TESTS] = ["    ,"] * 16
+        if run % 200 < 2:  # a run in another mode, which pads what it does not measure
+            cells[run % 2 :: 2] = ["    ,"] * len(cells[run % 2 :: 2])
         time = START + timedelta(seconds=int((number + age) * DAYS * 86_400))
         sample = f"QC-{100 + number:04}110{level + 1}"
-        reagents = f"D{number}{run // 600},D{run // 90}"
-        start = f"XN-{system + 1},{time:%d/%m/%Y,%H:%M:%S},{sample:>22},{'':16},Normal,{reagents}"
+        reagents = [f"D{number}{run // (90 * lasting):03}" for lasting in range(1, len(_REAGENTS) + 1)]
+        when = f"{time:%d/%m/%Y,%H:%M:%S}"
+        start = ",".join([f"XN-{system + 1}", when, f"{sample:>22}", *_DETAILS.values(), *reagents])
         lines.append(f"{start},{','.join(cells)}{',' * (COLUMNS - len(_RUN) - 2 * len(means))}\n")
     return lines
 
