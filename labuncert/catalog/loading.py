@@ -1,7 +1,7 @@
 """What the imports of certificates, targets and EQA rounds share."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Generic, NamedTuple, Self, TypeVar
@@ -9,6 +9,7 @@ from typing import Generic, NamedTuple, Self, TypeVar
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
+from labuncert.catalog.aliases import alias_lookups as alias_lookups
 from labuncert.catalog.models import Entry, MeasuringSystem, Test
 from labuncert.errors import InputError
 from labuncert.readers.questions import listing, quoted
@@ -161,10 +162,6 @@ def refuse_problem(record: Record, but: Collection[str] = ()) -> None:
         if role not in but:
             text = _("Column “%(column)s”: %(reason)s.") if role else "%(reason)s."
             raise InputError(text % {"column": record.headers.get(role), "reason": problem})
-
-
-# Each gives the id of the test or system that a name in files stands for. The app that keeps aliases adds one.
-alias_lookups: list[Callable[[type[Entry], str], int | None]] = []
 
 
 def find(name: str, known: list[Named]) -> Named | None:

@@ -7,6 +7,7 @@ from typing import Any
 
 from django.http import HttpRequest
 from django.urls import reverse
+from django.utils.module_loading import import_string
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
@@ -53,6 +54,11 @@ def add_entries(*entries: Entry) -> None:
 def add_panel(place: str, panel: Panel) -> None:
     _panels[place].append(panel)
     _panels[place].sort(key=lambda each: each.order)
+
+
+def deferred(name: str) -> Callable[[HttpRequest, Any], dict[str, Any] | None]:
+    """Return the panel context of this dotted name, imported on first use, since every command loads the hooks."""
+    return lambda request, subject: import_string(name)(request, subject)
 
 
 def panels(place: str) -> list[Panel]:

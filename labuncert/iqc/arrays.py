@@ -24,12 +24,14 @@ _AS_BYTES = (
 )
 _SENT = np.dtype(">i8, >i8, >i8, >f8, >i2, ?")
 _MILLIONTHS = "CAST(value * 1e6 + CASE WHEN value < 0 THEN -0.5 ELSE 0.5 END AS INTEGER)"
+# How many values are no whole millionths, then three lists. Each list costs about as much as the walk over the rows,
+# so the first packs four fields: the id above bit 10, decimals + 128 in bits 2 to 9, "censored" and "rejected" below.
 _AS_TEXT = (
-    f"sum({_MILLIONTHS} / 1e6 != value), "
+    f"count(*) FILTER (WHERE {_MILLIONTHS} / 1e6 != value), "
     "group_concat(id * 1024 + (decimals + 128) * 4 + (value IS NULL) * 2 + rejected), "
     f"group_concat(time), group_concat(coalesce({_MILLIONTHS}, 0))"
 )
-_Values = tuple[int, int, str, str]
+_Values = tuple[int | str, ...]
 
 
 def stored_between(series_ids: Collection[int], start: int, stop: int) -> NDArray[np.void]:
@@ -45,12 +47,15 @@ def stored_between(series_ids: Collection[int], start: int, stop: int) -> NDArra
 
 def _visible(series_ids: Collection[int], start: int, stop: int) -> tuple[str, _Values]:
     """Return a statement's FROM and WHERE, and their parameters."""
+    hidden = f"SELECT id FROM {Import._meta.db_table} WHERE state IN (%s, %s)"
+    states = Import.State.STORING.value, Import.State.UNDOING.value
     rows = (
         f"FROM {Result._meta.db_table} "
         f"WHERE series_id IN ({', '.join(f'{pk:d}' for pk in series_ids)}) AND time >= %s AND time < %s "
-        f"AND source_id NOT IN (SELECT id FROM {Import._meta.db_table} WHERE state IN (%s, %s))"
+        # There is seldom a hidden import, and asking that once spares looking up each result's.
+        f"AND (NOT EXISTS ({hidden}) OR source_id NOT IN ({hidden}))"
     )
-    return rows, (start, stop, Import.State.STORING.value, Import.State.UNDOING.value)
+    return rows, (start, stop, *states, *states)
 
 
 def _as_bytes(cursor: CursorWrapper, rows: str, values: _Values) -> NDArray[np.void]:

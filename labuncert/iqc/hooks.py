@@ -5,7 +5,7 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from labuncert.audit.wording import add_labels, add_value_words
-from labuncert.catalog.loading import alias_lookups
+from labuncert.catalog.aliases import alias_lookups
 from labuncert.catalog.models import Level, Lot, MeasuringSystem, Test
 from labuncert.core.access import Role
 from labuncert.core.navigation import Entry, Panel, add_entries, add_links, add_panel

@@ -12,6 +12,7 @@ from labuncert.iqc.cautions import warnings_about
 from labuncert.iqc.models import Series, Summary
 from labuncert.iqc.names import Catalog, Name
 from labuncert.iqc.summaries import StoredSummaries
+from labuncert.metrology.inputs import concatenated
 from labuncert.readers.duplicates import Identity, match_earlier
 from labuncert.readers.formats.messages import require_controls
 from labuncert.readers.questions import in_file
@@ -114,9 +115,8 @@ class Plan:
             return
         table, known = file.reading.table, self._known
         given = Identity(file.series[rows].astype(np.int64), table.time[rows], table.value[rows])
-        near = np.flatnonzero((known["time"] >= given.time.min()) & (known["time"] <= given.time.max()))
-        matches = match_earlier(given, Identity(*(known[name][near] for name in Identity._fields)))
-        repeats, earlier, new = rows[matches >= 0], near[matches[matches >= 0]], rows[matches < 0]
+        matches = match_earlier(given, Identity(*(known[name] for name in Identity._fields)))
+        repeats, earlier, new = rows[matches >= 0], matches[matches >= 0], rows[matches < 0]
         rejects = earlier[table.rejected[repeats] & ~known["rejected"][earlier]]
         known["rejected"][rejects] = True
         self._rejected_since += int(((known["id"][rejects] < 0) & ~np.isnan(known["value"][rejects])).sum())
@@ -129,8 +129,7 @@ class Plan:
         for name in ("time", "value", "rejected"):
             added[name] = getattr(table, name)[new]
         self._new_results += len(new)
-        # As bytes, which numpy copies many times sooner than fields.
-        self._known = np.concatenate([known.view(np.uint8), added.view(np.uint8)]).view(arrays.STORED)
+        self._known = concatenated([known, added], arrays.STORED)
 
 
 def _spellings(of_keys: Index) -> Index:

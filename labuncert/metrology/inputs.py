@@ -32,9 +32,9 @@ RESULT = np.dtype([("id", "<i8"), ("time", "<i8"), ("value", "<f8"), ("decimals"
 Results = NDArray[np.void]  # of RESULT, in order of time
 
 
-def concatenated(parts: Sequence[Results]) -> Results:
+def concatenated(parts: Sequence[NDArray[np.void]], kind: np.dtype[np.void] = RESULT) -> NDArray[np.void]:
     """Return a copy of these arrays end to end. As bytes, since numpy would match up the fields of each."""
-    return np.frombuffer(bytearray().join(part.view(np.uint8).data for part in parts), RESULT)
+    return np.frombuffer(bytearray().join(part.view(np.uint8).data for part in parts), kind)
 
 
 class State(IntEnum):

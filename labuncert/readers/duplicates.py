@@ -163,7 +163,7 @@ def combine(readings: Sequence[Reading]) -> tuple[ResultTable, RowCounts]:
     kept = np.zeros(len(whole), np.bool_)
     for start, stop in pairwise(np.cumsum(lengths).tolist()):
         new = identity.take(slice(start, stop))
-        earlier = _within_reach(identity.take(slice(start)), new)
+        earlier = _within_reach(identity.take(slice(start)), new)  # or every earlier file would be copied
         earlier = earlier[kept[earlier]]
         matches = match_earlier(new, identity.take(earlier))
         whole.rejected[earlier[matches[(matches >= 0) & whole.rejected[start:stop]]]] = True

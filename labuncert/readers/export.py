@@ -69,7 +69,8 @@ def read_export(
 ) -> Reading:
     """Read one export. Raises `InputError`, or its subclass `Question` where an option would settle the matter.
 
-    A reading `for_storing` quotes no cell of a file that has patients' data.
+    A reading `for_storing` quotes no cell of a file that has patients' data. Any other lacks the marks and
+    reagent lots of a named format, which no figure needs.
     """
     return read_exports([(name, source)], options, for_storing=for_storing, unpack=False)[0]
 

@@ -96,8 +96,8 @@ def split(data: bytes, encoding: str, separator: str, *, quoting: bool = True) -
             is_edge &= ~_inside_quotes(chunk, mark)
         limits.check(cells + int(np.count_nonzero(is_edge)), limits.MAX_CELLS, limits.CELLS)
         found = np.flatnonzero(is_edge)
-        edges[cells + 1 : cells + 1 + len(found)] = found + start
-        row_ends.append((np.flatnonzero(chunk[found] == _NEWLINE) + cells + 1).astype(np.int32))
+        np.add(found, start, out=edges[cells + 1 : cells + 1 + len(found)], casting="unsafe")
+        row_ends.append((np.flatnonzero(chunk.take(found) == _NEWLINE) + cells + 1).astype(np.int32))
         start, cells, rows = end, cells + len(found), rows + len(row_ends[-1])
         limits.check(rows, limits.MAX_ROWS, limits.ROWS, slack=limits.MAX_TITLE_ROWS)
     first = np.concatenate(row_ends)

@@ -117,7 +117,7 @@ def read_results(sheet: Sheet, layout: Layout, found: Findings) -> tuple[ResultT
         target_mean=_target(sheet, layout, "target_mean", line, found),
         target_sd=_target(sheet, layout, "target_sd", line, found),
     )
-    if (named_format := table_format(layout.kind)) and len(table):
+    if found.for_storing and (named_format := table_format(layout.kind)) and len(table):
         table = table.with_texts(named_format.notes(sheet, layout, line, slot))
     table, changes = in_fewest_units(table, {})
     found.warnings += conversion_warnings(changes)
