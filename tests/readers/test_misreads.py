@@ -177,6 +177,8 @@ def test_in_a_wide_file_a_sign_belongs_to_one_column(read, header, cells):
         ("Hladina;Typ", "1;měření", ["1;průměr", "1;s.d."]),
         ("Hladina;Poznámka", "1;", ["1;Average", "1;Std Dev"]),
         ("Hladina;X", "1;", ["Mean;", "SD;", "Max;"]),
+        ("Hladina;X", "1;", ["1;Target", "1;+2SD", "1;-2 SD"]),
+        ("Hladina;X", "1;", ["1;Průměr", "1;SD", "1;Cílová hodnota"]),
     ],
 )
 def test_rows_of_statistics_among_the_results_are_passed_over_with_a_warning(
@@ -195,6 +197,8 @@ def test_rows_of_statistics_among_the_results_are_passed_over_with_a_warning(
         ("Hladina", "Min", "Max"),
         ("Poznámka", "průměr", ""),
         ("Výpočet", "Mean", "Mean"),
+        ("X", "+2SD", ""),
+        ("X", "Target", "ISTD"),
     ],
 )
 def test_initials_levels_and_remarks_are_not_statistics(read, header, one, two):

@@ -16,9 +16,12 @@ _SPREAD = (
     r"s\.?d\.?|st(?:d|andard)?\.? ?dev(?:iation|\.)?|%? ?(?:rsd|cv)|smerodatna odchylka|standardabweichung"
 )
 _OTHER = r"median|min(?:imum)?|max(?:imum)?|range|rozpeti|count|pocet|sum|soucet|vk|bias|diff(?:erence)?"
+_TARGET = r"target(?: (?:value|mean))?|cil(?:ova hodnota)?|sollwert|zielwert|cible"
+_LIMIT = r"[123] ?(?:sd|s)"
 _SPAN = r"daily|weekly|monthly|cumulative|cum\.?|overall|lot|denni|tydenni|mesicni|kumulativni|celkov[ay]"
 _WORD = re.compile(
-    rf"\W*(?:(?:{_SPAN}) )?(?:(?P<mean>{_MEAN})|(?P<spread>{_SPREAD})|{_OTHER}|(?P<n>n))\W*(?:n ?= ?\d+\W*)?"
+    rf"\W*(?:(?:{_SPAN}) )?(?:(?P<mean>{_MEAN})|(?P<spread>{_SPREAD})|(?P<target>{_TARGET})|(?P<limit>{_LIMIT})"
+    rf"|{_OTHER}|(?P<n>n))\W*(?:n ?= ?\d+\W*)?"
 )
 _IN_A_NAME = re.compile(rf"(?:{_MEAN}|{_SPREAD}) (?:of|z) .*|.*[ (/-](?:{_MEAN}|{_SPREAD})\W*")
 _NAMES = ("sample", "level", "material")
@@ -41,9 +44,21 @@ def statistic_rows(sheet: Sheet, layout: Layout, texts: dict[str, Texts], numeri
 
 
 def _called(role: str, column: Texts) -> Mask | None:
-    """`SD` alone may be initials and `Max` a level, so such words count only beside a mean or a running number."""
+    """`SD` alone may be initials and `Max` a level, so such words count only beside a mean or a running number.
+
+    `Target` alone may be a kind of compound and `+2SD` a result's flag, so these need each other, or a mean and an SD.
+    """
     words = {label: _WORD.fullmatch(plain(label[:60])) for label in column.labels}
-    mean, spread = (any(word and word[part] for word in words.values()) for part in ("mean", "spread"))
+    mean, spread, target, limit = (
+        any(word and word[part] for word in words.values()) for part in ("mean", "spread", "target", "limit")
+    )
+    if target and limit:
+        mean = spread = True
+    elif not (mean and spread):
+        words = {
+            label: None if word and (word["target"] or word["limit"]) else word
+            for label, word in words.items()
+        }
     numbered = not role and all(word or label.isdigit() or not label for label, word in words.items())
     numbered &= any(map(str.isdigit, words))
     if role == "comment" and not (mean and spread):  # "mean" may be said of a result
