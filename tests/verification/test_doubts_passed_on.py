@@ -163,6 +163,15 @@ def test_last_years_sheet_says_that_a_figure_has_been_replaced(manager, tmp_path
     assert (line.U, "A newer figure was declared" in " ".join(line.warnings)) == ("4.0", True)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(("ago", "told"), [(540, False), (560, True)])
+def test_the_sheet_says_that_a_verification_is_over_half_a_year_overdue(manager, tmp_path, ago, told):
+    measure(2.0, ago + 120)
+    declare(manager, ago=ago)
+    (line,) = export(tmp_path, "clinicians.csv", day(ago).year)[1].handbook
+    assert ("has not been verified" in " ".join(line.warnings)) == told
+
+
 def ask(manager, **question):
     api = Client(headers={"authorization": f"Bearer {tokens.issue(manager, manager, 'LIS')[1]}"})
     return api.post("/api/v1/uncertainty", question, content_type="application/json")
