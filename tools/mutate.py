@@ -5,7 +5,8 @@
 
 The files come first, and pytest's arguments after `--`. cosmic-ray makes the mutants. Its own runner would start
 pytest for each, so they are instead swapped into one running process, where only the tests that reach the changed
-statement run, until one fails. No file is changed. Defaults of parameters and fields are not mutated.
+statement run, until one fails. No file is changed. Defaults of parameters and fields are not mutated, and
+code that runs only while its module loads is listed as not reached.
 """
 
 import argparse

@@ -165,3 +165,47 @@ def test_counted_cells_and_replicates_are_told_apart(db):
         (5, 400, None),
         (3, None, 2),
     }
+
+
+def test_pairs_hold_between_their_lowest_and_highest_result():
+    pairs = study(source="pairs", values=[5.1, 2.2, 9.3, 4, 6], references=[5, 2, 9, 4.1, 6.1])
+    assert gathering.study_facts(pairs).valid == (2.2, 9.3)
+
+
+def test_pooling_stops_at_the_first_study_that_is_not_compatible():
+    assert pooled(study(), study(5, mean=5.01), study(9, mean=6), study(20, mean=4.99)) == [5]
+
+
+def test_the_newest_study_of_a_material_is_the_newest_that_is_not_withdrawn():
+    assert [each.pk for each in gathering.newest([study(1, withdrawn_on=DAY), study(2), study(3)])] == [2]
+
+
+def test_a_correction_waits_for_all_its_studies_and_leaves_with_their_system(db):
+    test, retired = bias.bare_test(), MeasuringSystem.objects.create(name="A")
+    earlier = bias.study(bias.material(test, 2), 2.8, measured_on=ago(10), system=retired)
+    later = bias.study(bias.material(test, 6), 7.2, system=retired)
+    correction = bias.correction(earlier, later)
+    assert [len(facts_of(test, Period.year_ending(day)).corrections) for day in (ago(1), DAY)] == [0, 1]
+    MeasuringSystem.objects.update(retired_on=DAY)
+    assert gathering.on_retired_system(gathering.all_corrections().get(pk=correction.pk))
+
+
+def test_records_that_do_not_fit_are_counted(db):
+    test = bias.bare_test()
+    for _round in range(3):
+        last = bias.eqa_round(test, 5)
+    Round.objects.filter(pk=last.pk).update(unit="mg/L")
+    assert (len(facts_of(test).rounds), facts_of(test).misfits) == (2, 1)
+
+
+def test_a_period_set_by_hand_takes_later_rounds_too(db):
+    test = bias.bare_test(period_from=ago(100), period_to=ago(10))
+    bias.eqa_round(test, 5)
+    assert len(facts_of(test, test.chosen_period()).rounds) == 1
+
+
+def test_a_test_set_to_a_method_has_facts_without_any_record(db):
+    test = bias.bare_test()
+    assert gathering.gather([test], {test.pk: Setup(test.name)}) == {}
+    test.method = "eqa"
+    assert facts_of(test).rounds == ()

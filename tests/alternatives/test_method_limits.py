@@ -12,7 +12,7 @@ from labuncert.alternatives import facts
 from labuncert.alternatives.comparison import by_method, compare
 from labuncert.alternatives.conditions import assess_correction
 from labuncert.alternatives.methods import TABLE
-from labuncert.alternatives.methods.base import Evidence
+from labuncert.alternatives.methods.base import Alternative, Evidence, largest_imprecision, with_replaced
 from labuncert.alternatives.methods.corrected_bias import correction_formula
 from labuncert.alternatives.methods.eqa import u_ref_formula
 from labuncert.alternatives.methods.precision_study import iqc_suffices
@@ -411,3 +411,15 @@ def test_the_reproducibility_of_duplicates_holds_only_where_the_laboratory_match
     assert figures(compare(facts.Facts(reproducibility=given), no_iqc()).by("reproducibility")) == [approx(U)]
     shown = workings("reproducibility", no_iqc(), reproducibility=given)
     assert [squares_in(each.steps[0]) for each in shown] == ([[4, 3, 3]] if U else [])
+
+
+def test_a_study_is_replaced_if_another_took_its_place_and_it_was_not_withdrawn():
+    current, replaced, withdrawn = study(), replace(study(), id=2), replace(study(), id=3, withdrawn=True)
+    basis = [replace(each, material=str(each.id)) for each in (current, replaced, withdrawn)]
+    found = with_replaced(Alternative("corrected_bias"), basis, facts.Facts(studies=(current,)))
+    assert [(each.code, each.level) for each in found.findings] == [("replaced_study", "2")]
+
+
+def test_a_part_s_imprecision_is_the_largest_of_its_own_levels():
+    found = estimate(stated(1), stated(2, level=2), stated(15, 300, level=3), splits=(200,))
+    assert [largest_imprecision(part, found)[1] for part in found.parts] == approx([2, 5])

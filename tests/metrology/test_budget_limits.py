@@ -223,3 +223,37 @@ def test_each_derivative_is_the_slope_of_its_function(equation):
     function = BY_HAND[equation]
     slope = (function(0.3 + 1e-6) - function(0.3 - 1e-6)) / 2e-6
     assert linear(equation, normal("x", 0.3, 0.001)).contributions[0].sensitivity == approx(slope)
+
+
+@pytest.mark.parametrize(("u", "tolerance"), [(0.94, 0.05), (0.96, 0.5)])
+def test_the_tolerance_goes_by_u_after_it_is_rounded_to_one_digit(u, tolerance):
+    assert drawn("x", normal("x", 0, u), trials=1000).simulation.verdict.tolerance == approx(tolerance)
+
+
+@pytest.mark.parametrize(("width", "holds"), [(3.898, False), (3.901, True), (4.366, True), (4.369, False)])
+def test_an_end_may_be_off_by_the_tolerance_and_three_sds_of_its_place_among_the_trials(
+    monkeypatch, width, holds
+):
+    """Evenly spaced trials of this width stand in for the draws. Their 97.5 % point is at 0.475 of it from the
+    middle, give or take 3 √(0.025 × 0.975 / 1000) = 0.0148, against the linear 1.96 ± 0.05.
+    """
+    monkeypatch.setattr(Sampler, "draw", lambda *_arguments: {"x": np.linspace(-width / 2, width / 2, 1000)})
+    assert drawn("x", normal("x", 0, 1), trials=1000).simulation.verdict.holds_to_two_digits == holds
+
+
+def test_each_end_of_an_interval_needs_ten_trials_beyond_it():
+    assert drawn("x", normal("x", 0, 1), trials=2000, coverage=99).simulation.trials == 2000
+    with pytest.raises(InputError, match="2000"):
+        drawn("x", normal("x", 0, 1), trials=1999, coverage=99)
+
+
+def test_the_histogram_leaves_out_a_thousandth_at_each_end(monkeypatch):
+    monkeypatch.setattr(Sampler, "draw", lambda *_arguments: {"x": np.arange(10_001.0)})
+    edges = drawn("x", normal("x", 0, 1), trials=10_001).simulation.histogram.edges
+    assert (edges[0], edges[-1]) == approx((10, 9990))
+
+
+@pytest.mark.parametrize("value", [1e15, -1e15])
+def test_a_step_that_would_be_lost_in_rounding_is_refused(value):
+    with pytest.raises(InputError, match="too small beside its value"):
+        linear("x", normal("x", value, 1), method="kragten")

@@ -204,3 +204,13 @@ def test_shifts_and_drifts_do_not_depend_on_the_unit_or_the_direction(factor):
     drift = trend_of(scaled(sloping(100, 4)))[1]
     assert (drift.rise, drift.detrended.sd) == approx((4 * factor, abs(factor)))
     assert trend_of(scaled(sloping(100, 1))) == (0, None)
+
+
+@pytest.mark.parametrize(("step", "found"), [(2.2, 0), (2.4, 2)])
+def test_a_step_that_returns_is_found_if_its_first_cut_is_half_a_shift(step, found):
+    """Cut at one end alone, the two steps are 0.73 and 0.78 of the SD that is left."""
+    series = daily(spread(50, 1, 200) + spread(50 + step, 1, 160) + spread(50, 1, 200))
+    _between, within, rise = series.split(200)
+    assert (abs(rise) / sqrt(series.variance(within)) > 0.75) == bool(found)
+    (course,) = find_steps_and_trends(*end_to_end([series]), 1.5)
+    assert len(course.shifts) == found

@@ -166,3 +166,10 @@ def test_a_larger_shift_beyond_a_break_does_not_hide_a_lesser_one():
     values = spread(100, 1, 40) + spread(103, 1, 80) + spread(97, 1, 40)
     found = series_of(lot(values, breaks=(Break(YEAR.start + 80 * DAY),)))
     assert [each.shift.size for each in found] == approx([3, -6], rel=0.02)
+
+
+def test_a_lot_with_a_summary_beside_its_results_has_its_exclusions_restored_too():
+    values, states = [*spread(100, 3, 40), 109], [State.USED] * 40 + [State.EXCLUDED]
+    summary = Summary(41, 100, 1, day(100), day(140))
+    (part,) = estimate(lot(values, states=states, summaries=(summary,)), scale="absolute").parts
+    assert part.U_restored == approx(2 * sqrt((np.var(values, ddof=1) + 1) / 2))

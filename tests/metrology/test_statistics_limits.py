@@ -200,5 +200,16 @@ def test_points_on_a_line_show_no_lack_of_fit_whatever_their_size():
 
 def test_equal_readings_have_no_slope_and_a_weighted_fit_needs_every_uncertainty():
     assert line.fit_line([1, 2, 3], [5, 5, 5]).fitted.slope == 0
-    with pytest.raises(InputError):
+    with pytest.raises(InputError, match="above zero for every y"):
         line.fit_line([1, 2, 3], [5, 6, 8], u_y=[1, 0, 1], weighted=True)
+
+
+def test_a_test_that_never_moved_in_the_shared_runs_has_no_correlation():
+    steady = lot([*[100] * 40, *FIRST])
+    assert (correlated([lot(FIRST)], [steady]).runs, correlated([lot(FIRST)], [steady]).r) == (40, None)
+
+
+@pytest.mark.parametrize("offset", [0.1, -0.7, -1.3])
+def test_a_line_through_zero_or_below_it_shows_no_lack_of_fit_either(offset):
+    x = np.arange(7) / 10
+    assert line.lack_of_fit(line.fit_line(x.tolist(), (offset - x / 3 - 0.1).tolist())) is None

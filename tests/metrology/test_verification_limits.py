@@ -194,3 +194,20 @@ def test_a_level_omitted_since_the_declaration_still_counts_as_growth_in_its_own
 
     found = find_growth(year(1, omitted_then), year(6, (Omission(1, 2, reason),)), Criteria())
     assert [(each.declared.upper, each.change) for each in found] == [(200, change) for change in grown]
+
+
+@pytest.mark.parametrize("declared_on_the_second", [True, False])
+def test_omitting_a_level_hides_its_growth_only_where_the_declaration_omitted_it_too(declared_on_the_second):
+    """Level 2 was omitted on the first system alone, and is now omitted on a second one as well."""
+    common = stated(2), stated(2, system=2), stated(9, level=2)
+    second = [stated(1, system=2, level=2)] * declared_on_the_second
+    old = estimate(*common, *second, omissions=(Omission(1, 2, "Odd"),))
+    new = estimate(
+        *common, stated(6, system=2, level=2), omissions=(Omission(1, 2, "Odd"), Omission(2, 2, "Odd"))
+    )
+    assert [each.change for each in find_growth(old, new, Criteria())] == [200] * declared_on_the_second
+
+
+def test_a_new_level_that_is_omitted_counts_as_growth():
+    new = estimate(stated(2), stated(6, level=2), omissions=(Omission(1, 2, "Odd"),))
+    assert [each.change for each in find_growth(estimate(stated(2)), new, Criteria())] == [200]

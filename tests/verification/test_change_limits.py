@@ -59,3 +59,9 @@ def test_a_merge_passes_on_the_changes_that_stand_and_that_the_kept_test_lacks(m
     withdraw_change(manager, SystemChange.objects.get(description="Withdrawn"), "By mistake")
     pass_on(gone, kept)
     assert [each.change.description for each in Trigger.objects.filter(test=kept)] == ["Both", "Gone"]
+
+
+def test_a_change_concerns_only_the_tests_of_its_system(manager, system):
+    measure(2.0, 40, n=20, test="Urea", system="B")
+    change = record_change(manager, system, day(0), "Moved")
+    assert [each.test.name for each in change.triggers.all()] == ["Glucose"]

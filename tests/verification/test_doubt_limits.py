@@ -3,13 +3,16 @@
 from dataclasses import replace
 
 import pytest
+from django.db.models import F
 
+from labuncert.audit.trail import history
 from labuncert.budgets.calculated.defining import define
 from labuncert.budgets.calculated.definition import Definition, Term
 from labuncert.catalog.entries import retire
-from labuncert.catalog.models import MeasuringSystem, Test
+from labuncert.catalog.models import Calibrator, Certificate, MeasuringSystem, Test
 from labuncert.estimates.computing import compute
 from labuncert.estimates.gathering import gather
+from labuncert.estimates.models import Estimate
 from labuncert.iqc.merging import merge
 from labuncert.iqc.models import Alias
 from labuncert.jobs.running import run_waiting
@@ -18,9 +21,12 @@ from labuncert.verification import doubt_triggers
 from labuncert.verification.changes import record_change
 from labuncert.verification.doubts import doubts_in_year, doubts_of
 from labuncert.verification.models import Trigger
+from labuncert.verification.outcomes import last_conclusive
 from labuncert.verification.running import latest_year
+from labuncert.verification.signing import sign
 from tests.support.declared import change
 from tests.support.laboratory import add_results, spread
+from tests.support.people import PASSWORD
 from tests.support.verification import day, declare, measure, morning, verify
 
 
@@ -170,3 +176,73 @@ def test_a_period_set_by_hand_is_taken_on_to_the_newest_result_within_a_year(glu
     Test.objects.update(period_from=day(first), period_to=day(last))
     doubt_triggers.update({glucose.pk: compute(gather([Test.objects.get()])[glucose.pk])})
     assert pytest.approx(U) == doubts(glucose)[0].growth[0].U
+
+
+@pytest.mark.parametrize(("cv", "expected"), [(2.0, []), (2.6, ["system_new"])])
+def test_a_signed_verification_answers_for_a_new_system_only_if_it_found_no_rise(
+    glucose, manager, cv, expected
+):
+    measure(cv, 20, n=20, system="B")
+    measure(2.0, 20, n=20)
+    calibrator = Calibrator.objects.create(name="Cal")
+    Certificate.objects.create(calibrator=calibrator, test=glucose, uncertainty=1e-9, relative=True, k=2)
+    sign(manager, [verify(glucose).pk], PASSWORD, "Seen.")
+    assert [code for code in codes(glucose) if code.startswith("system")] == expected
+
+
+@pytest.mark.parametrize(
+    ("cv", "changed", "worse"), [(2.5, False, False), (2.5, True, True), (2.3, True, False)]
+)
+def test_a_rise_of_over_a_fifth_that_nothing_bears_out_is_a_worsening_only_after_a_change(
+    manager, cv, changed, worse
+):
+    measure(2.0, 500, n=12)
+    test = declare(manager, ago=480)
+    if changed:
+        measure(2.0, 200)
+        new_reagent(manager, 12)
+    measure(cv, 12, n=12)
+    verify(test)
+    Trigger.objects.exclude(doubt_json="").delete()  # the year's own growth would be told in its place
+    assert ("worse" in codes(test)) == worse
+
+
+def test_a_doubt_is_recorded_once_when_it_arises_and_once_when_the_last_one_is_lifted(glucose):
+    for U in (6, 7, 4, 4):
+        grown_to(glucose, U)
+    told = [event.action for event in history(glucose) if "doubt" in event.action]
+    assert told == ["Lifted a doubt", "Put a declaration in doubt"]
+
+
+def test_a_signed_doubt_with_no_figure_stays_answered(glucose, manager):
+    measure(2.0, 120, system="B")
+    Trigger.objects.update(settled=True)
+    doubt_triggers.examine_again([glucose.pk])
+    assert list(Trigger.objects.values_list("settled", "doubt_stands")) == [(True, True)]
+
+
+def test_a_figure_with_no_period_puts_nothing_in_doubt(glucose):
+    figure = replace(glucose.declarations.get().estimate, period=None)
+    doubt_triggers.update({glucose.pk: figure})
+    doubt_triggers.update({glucose.pk: None})
+    assert codes(glucose) == []
+
+
+def test_an_estimate_that_waits_is_not_judged(glucose):
+    grown_to(glucose, 6)
+    Estimate.objects.update(revision=F("revision") + 1)
+    doubt_triggers.examine_again([glucose.pk])
+    assert codes(glucose) == ["grown"]
+    Estimate.objects.update(computed_revision=F("revision"))
+    doubt_triggers.examine_again([glucose.pk])
+    assert codes(glucose) == []
+
+
+def test_a_verification_that_lacks_results_falls_back_on_an_earlier_one_and_never_a_later(glucose, manager):
+    measure(2.0, 60, n=30)
+    first = verify(glucose)
+    new_reagent(manager, 20)
+    lacking = verify(glucose)
+    measure(2.0, 20, n=20)
+    assert (lacking.conclusive, verify(glucose).conclusive) == (False, True)
+    assert last_conclusive(lacking) == first

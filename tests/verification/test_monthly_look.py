@@ -2,11 +2,12 @@ from dataclasses import replace
 
 import pytest
 
-from labuncert.catalog.models import Target
+from labuncert.catalog.models import Target, Test
 from labuncert.demo.clock import days_ago
 from labuncert.jobs.models import Job
 from labuncert.verification.models import EarlyWarning
-from labuncert.verification.monthly_look import look_at
+from labuncert.verification.monthly_look import look_at, look_job
+from labuncert.verification.outcomes import early_warnings, gone_silent
 from labuncert.verification.schedule import standings
 from tests.support.laboratory import add_results, spread
 from tests.support.verification import day, declare, declared, let_the_scheduler_work, measure, morning
@@ -108,3 +109,30 @@ def test_silence_of_over_45_days_is_dated_by_its_newest_result_and_outlasts_anot
     warnings = looked_at(test)
     assert not looked_at(urea)
     assert warnings.get().last_result == day(46)
+
+
+def test_a_test_with_no_target_or_on_another_scale_gets_no_warning_of_a_rise(manager):
+    test = declared(manager, new_cv=2.3)
+    assert not looked_at(test)
+    Target.objects.create(test=test, basis="clinical_U", amount=5, source="Ours", starts=day(900))
+    assert looked_at(test).count() == 1
+    Test.objects.update(scale="absolute")
+    assert not EarlyWarning.objects.filter(pk__in=looked_at(test), code="heading_over")
+
+
+@pytest.mark.parametrize("change", [{"retired_on": day(0)}, {"no_estimate_reason": "Qualitative"}])
+def test_a_warning_goes_with_its_test(manager, change):
+    looked_at(declared(manager, new_cv=None))
+    assert [each.code for each in gone_silent()] == ["data_stopped"]
+    Test.objects.update(**change)
+    assert not early_warnings()
+
+
+def test_a_look_at_some_tests_leaves_the_warnings_of_the_others(manager):
+    glucose, urea = (declared(manager, name, new_cv=None) for name in ("Glucose", "Urea"))
+    look_job(Job(arguments={"tests": [glucose.pk]}), lambda share: None)
+    assert [each.test for each in early_warnings()] == [glucose]
+    look_job(Job(arguments={"tests": [urea.pk]}), lambda share: None)
+    assert {each.test for each in early_warnings()} == {glucose, urea}
+    EarlyWarning.objects.filter(test=urea).update(code="over_target")
+    assert [each.test for each in gone_silent()] == [glucose]

@@ -101,3 +101,15 @@ def test_only_confirmed_tests_with_nothing_to_look_at_are_selected_in_advance(cl
     page = client_of(manager).get("/verification/").text
     assert re.findall(r'aria-label="(\w+)" checked', page) == ["Albumin"]
     assert "Results have stopped" in page
+
+
+def test_signing_what_the_data_still_say_runs_nothing_again(manager, confirmed):
+    (signature,) = sign(manager, [confirmed.pk], PASSWORD)
+    assert (signature.verification, confirmed.test.verifications.count()) == (confirmed, 1)
+
+
+def test_a_comment_goes_to_the_outcomes_that_need_one_or_else_to_all(manager, confirmed):
+    worse = verify(declared(manager, "Urea", new_cv=3.0))
+    signatures = sign(manager, [confirmed.pk, worse.pk], PASSWORD, "New probe.")
+    assert [each.comment for each in signatures] == ["", "New probe."]
+    assert sign(manager, [verify(confirmed.test).pk], PASSWORD, "Seen.")[0].comment == "Seen."
