@@ -14,6 +14,7 @@ import ast
 import gc
 import importlib
 import json
+import logging
 import signal
 import sys
 import time
@@ -132,6 +133,7 @@ class Run:
 
     def pytest_runtestloop(self, session):
         signal.signal(signal.SIGPROF, _give_up)
+        logging.raiseExceptions = False  # a handler may outlive the stream of the test that made it
         self.targets = [Target(path) for path in (*self.options.files, *self.options.sample)]
         by_file = {target.module.__file__: target for target in self.targets}
         gc.unfreeze()
