@@ -208,7 +208,7 @@ def test_a_rise_of_over_a_fifth_that_nothing_bears_out_is_a_worsening_only_after
 
 
 def test_a_doubt_is_recorded_once_when_it_arises_and_once_when_the_last_one_is_lifted(glucose):
-    for U in (6, 7, 4, 4):
+    for U in (6, 7, 10, 4, 4):
         grown_to(glucose, U)
     told = [event.action for event in history(glucose) if "doubt" in event.action]
     assert told == ["Lifted a doubt", "Put a declaration in doubt"]
@@ -246,3 +246,21 @@ def test_a_verification_that_lacks_results_falls_back_on_an_earlier_one_and_neve
     measure(2.0, 20, n=20)
     assert (lacking.conclusive, verify(glucose).conclusive) == (False, True)
     assert last_conclusive(lacking) == first
+
+
+def test_recomputing_leaves_a_test_due_for_any_other_reason(glucose):
+    Trigger.objects.create(test=glucose, reason="Asked for", due_on=day(0))
+    assert grown_to(glucose, 4) == [(False, False)]
+
+
+def test_two_doubts_keep_their_triggers_and_one_that_ends_lifts_nothing(glucose, manager):
+    measure(6.0, 120, system="B")
+    both = set(Trigger.objects.values_list("pk", flat=True))
+    doubt_triggers.examine_again([glucose.pk])
+    assert (codes(glucose), set(Trigger.objects.values_list("pk", flat=True))) == (
+        ["grown", "system_new"],
+        both,
+    )
+    grown_to(glucose, 6)
+    assert codes(glucose) == ["grown"]
+    assert "Lifted a doubt" not in [event.action for event in history(glucose)]

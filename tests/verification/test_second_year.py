@@ -184,3 +184,21 @@ def test_an_unsigned_verification_is_not_looked_at_again_while_nothing_changes(m
     let_the_scheduler_work()
     let_the_scheduler_work()
     assert Job.objects.filter(kind="verify").count() == 1
+
+
+def test_each_test_s_verification_follows_its_own_data(manager):
+    """Both estimates reach the same revision on the same day, one after the other."""
+    tests = [declared(manager, name) for name in ("Glucose", "Urea")]
+    let_the_scheduler_work()
+    for test in tests:
+        measure(6.0, 250, test=test.name)
+        let_the_scheduler_work()
+    assert [test.verifications.first().outcome for test in tests] == ["worse", "worse"]
+
+
+def test_a_test_that_waits_for_results_gets_no_new_record_until_it_has_them(manager):
+    test = declared(manager, new_cv=None)
+    let_the_scheduler_work()
+    measure(2.0, 5, n=3)
+    let_the_scheduler_work()
+    assert [each.outcome for each in test.verifications.all()] == ["insufficient_data"]
