@@ -5,8 +5,9 @@
 
 The files come first, and pytest's arguments after `--`. cosmic-ray makes the mutants. Its own runner would start
 pytest for each, so they are instead swapped into one running process, where only the tests that reach the changed
-statement run, until one fails. No file is changed. Defaults of parameters and fields are not mutated, and
-code that runs only while its module loads is listed as not reached.
+statement run, until one fails. No file is changed. Defaults of parameters and fields are not mutated.
+Code that runs only while its module loads is listed as not reached, and a constant that another module has put in
+a table keeps its old value there, so try such mutants by editing the file.
 """
 
 import argparse

@@ -173,7 +173,8 @@ def test_pairs_hold_between_their_lowest_and_highest_result():
 
 
 def test_pooling_stops_at_the_first_study_that_is_not_compatible():
-    assert pooled(study(), study(5, mean=5.01), study(9, mean=6), study(20, mean=4.99)) == [5]
+    earlier = study(5, mean=5.01), study(7, mean=5.02), study(9, mean=6), study(20, mean=4.99)
+    assert pooled(study(), *earlier) == [5, 7]
 
 
 def test_the_newest_study_of_a_material_is_the_newest_that_is_not_withdrawn():

@@ -133,6 +133,7 @@ def test_results_that_equal_their_assigned_values_give_no_line():
 def test_a_small_absolute_figure_is_a_line():
     found = by("eqa_regression", no_iqc(scale="absolute"), rounds=samples(ASSIGNED, RESULTS))
     assert figures(found) == [approx(by_regression(ASSIGNED, RESULTS) * 6.5 / 100)]
+    assert "below_imprecision" not in codes(found)
 
 
 def test_one_sample_that_makes_the_largest_line_is_named_with_the_figure_without_it():
@@ -279,7 +280,7 @@ def widened(*studies, **setup):
 def test_overlapping_studies_give_the_larger_figure_and_a_gap_gives_none():
     found, parts = widened((6, (10, 30)), (10, (20, 40)), (8, (50, 60)))
     assert parts == [(20, 6), (40, 10), (50, None), (None, 8)]
-    assert (found.range_low, found.range_high, found.lacks) == (10, 60, "range_gap")
+    assert (found.range_low, found.range_high, found.lacks, found.has_figure) == (10, 60, "range_gap", True)
     assert (found.parts[0].lower, found.parts[0].u, codes(found)) == (None, approx(3), {"limited_range"})
 
 
@@ -423,3 +424,11 @@ def test_a_study_is_replaced_if_another_took_its_place_and_it_was_not_withdrawn(
 def test_a_part_s_imprecision_is_the_largest_of_its_own_levels():
     found = estimate(stated(1), stated(2, level=2), stated(15, 300, level=3), splits=(200,))
     assert [largest_imprecision(part, found)[1] for part in found.parts] == approx([2, 5])
+
+
+@pytest.mark.parametrize("method", ["eqa", "iqc_eqa", "eqa_regression"])
+def test_the_difference_from_the_main_method_is_told_of_the_part_with_the_largest_figure(method):
+    found = estimate(stated(0.05, 5), stated(3, 300, level=2), splits=(200,))
+    high = [100 * x for x in (*ASSIGNED, 11)]
+    rounds = samples(ASSIGNED, RESULTS) + samples(high, [x * (1.1 + x % 200 / 1000) for x in high], 8)
+    assert "n = 9" in TABLE[method].difference(compare(facts.Facts(rounds=rounds), found), found)

@@ -29,6 +29,12 @@ EXPECTED = {
     "Regression": [200 * sqrt(8 * 0.1**2 / 6 + 0.2**2) / 5.5],
     "Small bias": [2 * sqrt(3**2 + (20 * U_B) ** 2 + 1**2)],
     "Large bias": [100 * (1.7 * hypot(0.03 * 5.5, U_B) + 0.5) / 4.4],
+    # A relative U_e is largest in the unit at the end of its range that is furthest from zero.
+    "Absolute, rising": [2 * hypot(15 / 5.05, 20 * U_B, 1) * 8 / 100],
+    "Absolute, falling": [2 * hypot(15 / 5.05, 20 * U_B, 1) * 9 / 100],
+    # The middle range holds the study with the smaller figure, and touches both others.
+    "Three studies": [1.7 * hypot(0.15, U_B) + 0.5, 2 * hypot(0.15, U_B), 1.7 * hypot(0.15, U_B) + 0.7],
+    "Raised switch": [2 * sqrt(3**2 + (20 * U_B) ** 2 + 2**2)],
     "Entered SD": [1.7 * hypot(100 * 0.11 / 5.5, 20 * U_B) + 10],
     "Subtracted": [200 * hypot(0.15, U_B) / 4.5],
     "Recovery": [2 * hypot(3, 100 * hypot(0.02 / 5.5, 0.05 / 5))],
@@ -86,9 +92,22 @@ def every_method(glucose, specialist):
     for name, mean, more in (
         ("Small bias", 5.05, {}),
         ("Large bias", 5.5, {"model": "absolute"}),
+        ("Raised switch", 5.1, {"raised_switch": True}),
         ("Entered SD", 5.5, {"routine_sd": 0.11, "routine_n": 100}),
     ):
         choose(bias.study(bias.material(bias.glucose(name)), mean, **more).test, "uncorrected_bias")
+    routine = {"routine_sd": 0.15, "routine_n": 100, "model": "absolute"}
+    for name, studies in {
+        "Absolute, rising": [(5, 5.05, 1, 8, {})],
+        "Absolute, falling": [(5, 5.05, -9, 8, {})],
+        "Three studies": [(2, 2.5, 1, 4, routine), (5, 5, 4, 6, routine), (8, 8.7, 6, 9, routine)],
+    }.items():
+        test = bias.glucose(name)
+        Test.objects.filter(pk=test.pk).update(scale="absolute")
+        test.refresh_from_db()
+        for true, mean, low, high, more in studies:
+            bias.study(bias.material(test, true), mean, valid_low=low, valid_high=high, **more)
+        choose(test, "uncorrected_bias")
     for name, model, points in (
         ("Subtracted", "absolute", [(5, 5.5)]),
         ("Recovery", "relative", [(5, 5.5)]),

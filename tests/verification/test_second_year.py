@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from labuncert.catalog.entries import save_entry
 from labuncert.catalog.models import Target, Test
 from labuncert.demo.clock import days_ago
 from labuncert.errors import InputError
@@ -191,9 +192,9 @@ def test_each_test_s_verification_follows_its_own_data(manager):
     tests = [declared(manager, name) for name in ("Glucose", "Urea")]
     let_the_scheduler_work()
     for test in tests:
-        measure(6.0, 250, test=test.name)
+        save_entry(manager, Target(test=test, basis="clinical_U", amount=3, source="Ours", starts=day(0)))
         let_the_scheduler_work()
-    assert [test.verifications.first().outcome for test in tests] == ["worse", "worse"]
+    assert [test.verifications.first().outcome for test in tests] == ["over_target"] * 2
 
 
 def test_a_test_that_waits_for_results_gets_no_new_record_until_it_has_them(manager):
