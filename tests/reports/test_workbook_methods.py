@@ -22,6 +22,7 @@ EXPECTED = {
     "EQA": [2 * sqrt(3**2 + 4**2 + 1**2), 2 * sqrt(2**2 + 5**2 + (1.25 * 8 / 5) ** 2)],
     "EQA, absolute": [2 * sqrt(0.15**2 + 0.2**2 + (0.4 / 4) ** 2)],
     "ISO": [200 * sqrt((0.15**2 + 0.3**2) / 2 + 0.1**2) / 5.25, 200 * hypot(0.4, 0.1) / 20],
+    "ISO, absolute": [2 * hypot(0.15, 0.02 * 10)],
     "Provisional": [200 * sqrt(4.5) / 12],
     "Added": [2 * sqrt(3**2 + 1**2 + 5**2 - 2**2 / 2)],
     "COFRAC": [2 * sqrt(3**2 + 3**2 / 3 + 2)],
@@ -65,7 +66,7 @@ def every_method(glucose, specialist):
     choose(test, "eqa")
     test = bias.glucose("EQA, absolute")
     Test.objects.filter(pk=test.pk).update(scale="absolute")
-    bias.eqa_round(test, 5.2, **consensus, s_R=0.4, participants=16)
+    bias.eqa_round(test, 5.2, U_assigned=None, s_R=0.4, participants=16)
     choose(test, "eqa")
 
     test = bias.glucose("ISO")
@@ -73,6 +74,11 @@ def every_method(glucose, specialist):
     add_results(spread(20, 0.4), test="ISO", level="2")
     stated = {"value": 10, "uncertainty": 0.2, "k": 2, "relative": False}
     Certificate.objects.create(calibrator=Calibrator.objects.create(name="Cal"), test=test, **stated)
+    choose(test, "iso_20914")
+    test = bias.glucose("ISO, absolute")
+    Test.objects.filter(pk=test.pk).update(scale="absolute")
+    stated |= {"uncertainty": 4, "relative": True}
+    Certificate.objects.create(calibrator=Calibrator.objects.get(name="Cal"), test=test, **stated)
     choose(test, "iso_20914")
     bias.precision_study(bias.bare_test("Provisional"))
     test = bias.glucose("Added")
