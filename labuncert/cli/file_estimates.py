@@ -5,10 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
+from labuncert import parallel
 from labuncert.cli.file_inputs import inputs_of_tests
 from labuncert.metrology.calculation import compute
 from labuncert.metrology.estimate import TestEstimate
-from labuncert.metrology.inputs import Setup, State
+from labuncert.metrology.inputs import Setup, State, TestInputs
 from labuncert.readers.certificates import CertificateRow
 from labuncert.readers.duplicates import combine
 from labuncert.readers.export import read_exports
@@ -31,16 +32,22 @@ def estimate_files(
     for reading in readings:
         for warning in reading.warnings:
             warn(f"{reading.name}: {warning}")
-    estimates = []
-    for inputs in inputs_of_tests(table, certificates, common, warn):
-        estimate = compute(inputs)
-        if estimate.open_suspects and exclude_suspects:
-            suspects = [pk for series in estimate.series for pk in series.open_suspects]
-            inputs.results["state"][np.isin(inputs.results["id"], suspects)] = State.EXCLUDED
-            estimate = compute(inputs)
-        elif any(finding.code == "suspects" for finding in estimate.open_findings):
-            warn(
-                f"{estimate.test}: suspects in the figure: {estimate.open_suspects}; see --exclude-suspects."
-            )
-        estimates.append(estimate)
+    tests = list(inputs_of_tests(table, certificates, common, warn))
+    estimate_of = _without_suspects if exclude_suspects else compute
+    estimates = parallel.mapped(estimate_of, tests, large=len(table) >= parallel.MANY_RESULTS)
+    for each in estimates:
+        if not exclude_suspects and any(finding.code == "suspects" for finding in each.open_findings):
+            warn(f"{each.test}: suspects in the figure: {each.open_suspects}; see --exclude-suspects.")
     return sorted(estimates, key=lambda estimate: estimate.test), rows
+
+
+def _without_suspects(inputs: TestInputs) -> TestEstimate:
+    estimate = compute(inputs)
+    if not estimate.open_suspects:
+        return estimate
+    suspects, results = (
+        [pk for series in estimate.series for pk in series.open_suspects],
+        inputs.results.copy(),
+    )
+    results["state"][np.isin(results["id"], suspects)] = State.EXCLUDED
+    return compute(TestInputs(inputs.setup, results))

@@ -8,6 +8,7 @@ from django.db import transaction
 from django.db.models import F
 from django.utils import timezone
 
+from labuncert import parallel
 from labuncert.catalog.models import Test
 from labuncert.core import stored
 from labuncert.estimates import effects
@@ -65,6 +66,11 @@ def _columns(estimate: TestEstimate, inputs: TestInputs) -> dict[str, Any]:
     }
 
 
+def _with_columns(inputs: TestInputs) -> tuple[TestEstimate, dict[str, Any]]:
+    estimate = compute(inputs)
+    return estimate, _columns(estimate, inputs)
+
+
 def _failure() -> dict[str, Any]:
     """No figure at all, since an old one would pass for current."""
     kept = {"test", "revision", "computed_revision", "computed_at"}
@@ -78,10 +84,11 @@ def _recompute_batch(ids: Sequence[int]) -> dict[int, TestEstimate | None]:
     tests = list(Test.objects.filter(pk__in=revisions))
     figures: dict[int, TestEstimate | None] = {}
     try:
-        columns = {}
-        for pk, inputs in gather(tests).items():
-            figures[pk] = estimate = compute(inputs)
-            columns[pk] = _columns(estimate, inputs)
+        gathered, columns = gather(tests), {}
+        large = sum(len(each.results) for each in gathered.values()) >= parallel.MANY_RESULTS
+        computed = parallel.mapped(_with_columns, list(gathered.values()), large=large)
+        for pk, (estimate, values) in zip(gathered, computed, strict=True):
+            figures[pk], columns[pk] = estimate, values
     except Exception:
         if len(tests) > 1:
             return {pk: figure for test in tests for pk, figure in _recompute_batch([test.pk]).items()}

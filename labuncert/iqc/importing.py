@@ -12,6 +12,7 @@ from django.db import DatabaseError
 from django.utils import translation
 from django.utils.translation import gettext as _
 
+from labuncert import parallel
 from labuncert.core import files as kept_files
 from labuncert.core.access import Actor, Role, require
 from labuncert.core.upload_names import recorded_name
@@ -89,14 +90,15 @@ def import_files(
     in the last of them; if it raises, nothing is stored.
     """
     require(actor, Role.TECHNICIAN)
-    read = _with_profile if use_profiles else _without_profile
-    sources, notes = [], []
-    for name, file in unpacked(files):
-        source, note = read(name, content_of(name, file), options or ReadOptions())
-        sources.append(source)
-        if note:
-            notes.append(f"{name}: {note}")
-    outcome = import_sources(actor, sources, also=also, patience=patience)
+    given = options or ReadOptions()
+    contents = [(name, content_of(name, file)) for name, file in unpacked(files)]
+    read = (
+        [_with_profile(*each, given) for each in contents]
+        if use_profiles
+        else _without_profiles(contents, given)
+    )
+    notes = [f"{source.reading.name}: {note}" for source, note in read if note]
+    outcome = import_sources(actor, [source for source, _note in read], also=also, patience=patience)
     return replace(outcome, warnings=(*notes, *outcome.warnings))
 
 
@@ -118,9 +120,17 @@ def _with_profile(name: str, content: bytes, given: ReadOptions) -> tuple[Source
     return source, added and note % {"profile": profile, "choices": added}
 
 
-def _without_profile(name: str, content: bytes, given: ReadOptions) -> tuple[Source, str]:
+def _without_profiles(files: Sequence[tuple[str, bytes]], given: ReadOptions) -> list[tuple[Source, str]]:
+    large = sum(len(content) for _name, content in files) >= parallel.MANY_BYTES
+    readings = parallel.mapped(lambda file: Source.read(*file, given).reading, files, large=large)
+    return [
+        _beside_profile(Source(reading, content, given), given)
+        for reading, (_name, content) in zip(readings, files, strict=True)
+    ]
+
+
+def _beside_profile(source: Source, given: ReadOptions) -> tuple[Source, str]:
     """The source, and a note of what the import page would have read otherwise."""
-    source = Source.read(name, content, given)
     profile = Profile.objects.filter(signature=source.reading.signature).first()
     if profile is None:
         return source, ""
@@ -211,13 +221,15 @@ def import_sources(
             record.open_units = bool(open_conflicts(file.reading))
         try:
             storing = Storing(actor, plan, imports)
-            storing.write_results(progress)
+            with parallel.started(storing.packed, large=storing.total >= parallel.MANY_RESULTS) as packing:
+                storing.write_results(progress)
+                packed = packing()
             for source, record in zip(sources, imports, strict=True):
                 if record.kept and source.content:
                     kept_files.keep([source.content])
                 elif source.keep and (rows := source.reading.control_rows):
                     kept_rows.append(ControlRows(source=record, sha256=kept_files.keep([rows])))
-            storing.publish(last_step)
+            storing.publish(last_step, packed)
         except BaseException:
             with suppress(DatabaseError):  # the next turn sweeps too
                 bulk.sweep()

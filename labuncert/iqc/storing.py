@@ -7,6 +7,7 @@ leaves only hidden rows, which the next turn sweeps away.
 
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
+from typing import NamedTuple
 
 import numpy as np
 from django.db import IntegrityError, transaction
@@ -28,6 +29,11 @@ from labuncert.metrology.periods import to_seconds
 
 # More rejections than this in one import share one audit event, so that its last step stays short.
 SINGLE_EVENTS = 500
+
+
+class Packed(NamedTuple):
+    deliveries: bulk.Columns
+    left_rows: bytes
 
 
 class Storing:
@@ -61,19 +67,26 @@ class Storing:
                 done += len(rows)
                 progress(done / self.total)
 
-    def publish(self, also: Callable[[], object]) -> None:
+    def packed(self) -> list[Packed]:
+        """Return what is kept of each file besides its results. It needs no database."""
+        return [
+            Packed(self._deliveries(file), left_rows.packed(left_rows.of_plan(file)))
+            for file in self.plan.files
+        ]
+
+    def publish(self, also: Callable[[], object], packed: Sequence[Packed] | None = None) -> None:
         """Make the import visible in one transaction. `also` runs in it, once the catalog has the new entries."""
-        deliveries = [self._deliveries(file, source) for file, source in self.files]
-        left = [
-            LeftRows(source=source, columns=left_rows.packed(left_rows.of_plan(file)))
-            for file, source in self.files
+        records = [
+            (source, own) for (_file, source), own in zip(self.files, packed or self.packed(), strict=True)
         ]
         with transaction.atomic():
             self._check_count()
             created = self._save_catalog()
-            for columns in deliveries:
-                bulk.insert(Delivery, columns)
-            LeftRows.objects.bulk_create(left)
+            for source, own in records:
+                bulk.insert(Delivery, own.deliveries, same={"source_id": source.pk})
+            LeftRows.objects.bulk_create(
+                LeftRows(source=source, columns=own.left_rows) for source, own in records
+            )
             for file, source in self.files:
                 source.created = created
                 self._finish(file, source)
@@ -107,7 +120,7 @@ class Storing:
     def _stored_ids(self, ids: NDArray[np.int64]) -> list[int]:
         return np.where(ids < 0, self.first_id - 1 - ids, ids).tolist()  # type: ignore[no-any-return]
 
-    def _deliveries(self, file: FilePlan, source: Import) -> bulk.Columns:
+    def _deliveries(self, file: FilePlan) -> bulk.Columns:
         table, size = file.reading.table, len(self.series_ids)
         counts = np.bincount(file.series, minlength=size)
         first, last = np.full(size, np.iinfo(np.int64).max), np.full(size, np.iinfo(np.int64).min)
@@ -132,7 +145,7 @@ class Storing:
         ]
         figures = {"series_id": self.series_ids, "count": counts, "first": first, "last": last}
         columns = {name: column[used].tolist() for name, column in figures.items()}
-        return columns | {"source_id": [source.pk] * len(used), "repeats": packed}
+        return columns | {"repeats": packed}
 
     def _finish(self, file: FilePlan, source: Import) -> None:
         for summary in file.summaries:

@@ -1,13 +1,15 @@
 """Reading a laboratory's export of control results, and previewing how it would be read."""
 
+import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
 
+from labuncert import parallel
 from labuncert.errors import InputError
 from labuncert.i18n import gettext as _
 from labuncert.i18n import gettext_noop
@@ -83,11 +85,23 @@ def read_exports(
     unpack: bool = True,
 ) -> list[Reading]:
     """Read named files and the files in ZIPs, with one unit for each test in all of them."""
-    named = unpacked(files) if unpack else files
-    readings = settled([read_unsettled(file, name, options, for_storing=for_storing) for name, file in named])
+    named = list(unpacked(files) if unpack else files)
+
+    def read(file: tuple[str, Path | bytes]) -> Reading:
+        return read_unsettled(file[1], file[0], options, for_storing=for_storing)
+
+    readings = settled(parallel.mapped(read, named, large=_are_large([file for _name, file in named])))
     messages.require_controls(readings)
     require_another_test(readings)
     return [replace(reading, warnings=(*reading.warnings, *unit_warnings(reading))) for reading in readings]
+
+
+def _are_large(files: Sequence[Path | bytes]) -> bool:
+    """A pipe does not count, since it could not be read again should a second process fail."""
+    if not all(isinstance(file, bytes) or os.path.isfile(file) for file in files):  # noqa: PTH113, which never raises
+        return False
+    sizes = (len(file) if isinstance(file, bytes) else file.stat().st_size for file in files)
+    return sum(sizes) >= parallel.MANY_BYTES
 
 
 def read_unsettled(

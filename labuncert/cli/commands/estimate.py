@@ -3,6 +3,7 @@ from contextlib import suppress
 from datetime import date, datetime
 from pathlib import Path
 
+from labuncert import parallel
 from labuncert.cli.output import add_format_option, print_estimates, warn
 from labuncert.cli.reading import add_reading_options, read_calibrators, read_options
 
@@ -28,6 +29,7 @@ def configure(parser: ArgumentParser) -> None:
     add_reading_options(parser)
 
 
+@parallel.allowed()
 def run(arguments: Namespace) -> None:
     from labuncert.cli.file_estimates import estimate_files
     from labuncert.metrology.inputs import Rules, Setup

@@ -1,6 +1,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from labuncert import parallel
 from labuncert.cli.database import open_database
 from labuncert.cli.output import add_format_option, print_rows, warn
 from labuncert.cli.reading import add_reading_options, read_calibrators, read_options
@@ -18,6 +19,7 @@ def configure(parser: ArgumentParser) -> None:
     add_reading_options(parser)
 
 
+@parallel.allowed()
 def run(arguments: Namespace) -> None:
     options = read_options(arguments)
     open_database()

@@ -1,5 +1,6 @@
 from argparse import ArgumentParser, Namespace
 
+from labuncert import parallel
 from labuncert.cli.database import open_database
 from labuncert.cli.output import add_format_option, print_estimates, warn
 
@@ -10,6 +11,7 @@ def configure(parser: ArgumentParser) -> None:
     add_format_option(parser)
 
 
+@parallel.allowed()
 def run(arguments: Namespace) -> int:
     open_database()
     from labuncert.catalog.models import Test
