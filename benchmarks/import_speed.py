@@ -1,14 +1,17 @@
 """Time `estimate`, `import` and `recompute` against a plain pandas script: python -m benchmarks.import_speed
 
 There are two shapes: one long synthetic file, and a year of wide ones, synthetic or those of `--exports`.
-Each figure is a whole process, the best of several runs that take turns. Every import goes into an empty
+Each time is a whole process. A ratio is to the baseline of the same round, and the median of the rounds, since a shared
+machine's speed wanders and the shortest run is the likeliest to be lucky. Every import goes into an empty
 installation whose database already exists. With DATABASE_URL set, PostgreSQL is timed too, in a scratch
 database that is created beside the one named and dropped afterwards. Linux and macOS only.
 """
 
 import argparse
 import json
+import math
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -19,6 +22,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
@@ -80,7 +84,7 @@ def figures(output: str) -> dict[str, float]:
     }
 
 
-def one_round(baseline: str, files: Sequence[Path]) -> Iterator[tuple[str, Cost]]:
+def one_round(baseline: str, files: Sequence[Path], empty: Path) -> Iterator[tuple[str, Cost]]:
     """Also checks that every row is stored, and that the stored results give the files' figures."""
     yield BASELINE, run(HERE / baseline, *files)[0]
     cost, estimated = run("-m", "labuncert", "estimate", *files, "--format", "json")
@@ -88,7 +92,10 @@ def one_round(baseline: str, files: Sequence[Path]) -> Iterator[tuple[str, Cost]
     servers = {"SQLite": ""} | ({"PostgreSQL": url} if (url := os.environ.get("DATABASE_URL")) else {})
     for database, server in servers.items():
         with installation(server) as environment:
-            run("-m", "labuncert", "recompute", **environment)  # creates the database
+            if not server:
+                shutil.copytree(empty, environment["LABUNCERT_DATA_DIR"], dirs_exist_ok=True)
+            else:
+                run("-m", "labuncert", "recompute", **environment)  # creates the database
             cost, output = run("-m", "labuncert", "import", *files, "--format", "json", **environment)
             assert json.loads(output)["rows"] == json.loads(estimated)["rows"]
             yield f"import, {database}", cost
@@ -100,32 +107,29 @@ def one_round(baseline: str, files: Sequence[Path]) -> Iterator[tuple[str, Cost]
 def measure(title: str, baseline: str, files: Sequence[Path], targets: dict[str, float], runs: int) -> bool:
     """Print a table, and return whether every target is met."""
     rounds = defaultdict(list)
-    for _ in range(runs):
-        for name, cost in one_round(baseline, files):
-            rounds[name].append(cost)
-    costs = {
-        name: Cost(min(c.wall for c in each), min(c.cpu for c in each), max(c.megabytes for c in each))
-        for name, each in rounds.items()
-    }
-    print(
-        f"{title:26}"
-        + "".join(f"{name:>11}" for name in ("seconds", "ratio", "target", "CPU ratio", "peak MB"))
-    )
+    with installation("") as environment:
+        run("-m", "labuncert", "recompute", **environment)  # creates the database
+        for _ in range(runs):
+            for name, cost in one_round(baseline, files, Path(environment["LABUNCERT_DATA_DIR"])):
+                rounds[name].append(cost)
+    heads = ("seconds", "ratio", "lowest", "highest", "CPU ratio", "peak MB", "target")
+    print(f"{title:26}" + "".join(f"{name:>11}" for name in heads))
     missed = []
-    for name, cost in costs.items():
-        ratio, cpu = cost.wall / costs[BASELINE].wall, cost.cpu / costs[BASELINE].cpu
-        missed.append(ratio > targets.get(name, ratio) or cost.megabytes >= MOST_MEGABYTES)
-        figures = (
-            f"{cost.wall:11.2f}{ratio:11.2f}{targets.get(name, ''):>11}{cpu:11.2f}{cost.megabytes:11.0f}"
-        )
-        print(f"{name:26}{figures}{'  MISSED' * missed[-1]}", flush=True)
+    for name, costs in rounds.items():
+        pairs = list(zip(costs, rounds[BASELINE], strict=True))
+        ratios, peak = [own.wall / base.wall for own, base in pairs], max(each.megabytes for each in costs)
+        cpu = median(own.cpu / base.cpu for own, base in pairs)
+        missed.append(median(ratios) > targets.get(name, math.inf) or peak >= MOST_MEGABYTES)
+        figures = (median(each.wall for each in costs), median(ratios), min(ratios), max(ratios), cpu)
+        cells = "".join(f"{each:11.2f}" for each in figures) + f"{peak:11.0f}{targets.get(name, ''):>11}"
+        print(f"{name:26}{cells}{'  MISSED' * missed[-1]}", flush=True)
     return not any(missed)
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=1_000_000, help="of the long file")
-    parser.add_argument("--runs", type=int, default=3)
+    parser.add_argument("--runs", type=int, default=5)
     parser.add_argument(
         "--exports", type=Path, metavar="ZIP", help="real Sysmex exports, timed as a third table"
     )
