@@ -1,6 +1,6 @@
 """Whether a declared U may be too small. The answers and the report's sheet for clinicians both ask here."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date
 
 from django.utils import timezone
@@ -84,11 +84,17 @@ def current_grounds(test_id: int) -> list[str]:
 
 def long_unverified(test_id: int) -> list[str]:
     """Return what a clinician is told of a figure that nobody has checked for long after it fell due."""
-    standing = standings([test_id]).get(test_id)
-    if standing is None or standing.today <= months_after(standing.anniversary, _MONTHS_OF_GRACE):
-        return []
+    return long_unverified_among([test_id]).get(test_id, [])
+
+
+def long_unverified_among(test_ids: Collection[int]) -> dict[int, list[str]]:
+    """Return the same for many tests at once, by the ids of those that it concerns."""
     words = _("The figure has not been verified, though that was due on %(day)s.")
-    return [words % {"day": formats.day(standing.anniversary)}]
+    return {
+        pk: [words % {"day": formats.day(each.anniversary)}]
+        for pk, each in standings(test_ids).items()
+        if each.today > months_after(each.anniversary, _MONTHS_OF_GRACE)
+    }
 
 
 def recent_steps(test_id: int) -> list[date]:

@@ -32,7 +32,7 @@ def _of_today(entry: Entry) -> list[str]:
     if newer := entry.test.declarations.filter(number__gt=declaration.number).first():
         words = _("A newer figure was declared on %(day)s; use that one.")
         return [words % {"day": formats.day(newer.approved_at)}]
-    return doubts.long_unverified(entry.test.pk)
+    return list(entry.long_unverified)
 
 
 def _warnings(entry: Entry, part: Part) -> list[str]:

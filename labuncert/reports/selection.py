@@ -62,6 +62,7 @@ class Entry:
     corrective_actions: Sequence[CorrectiveAction] = ()
     traceability: Mapping[int, str] = field(default_factory=dict)  # by calibrator id
     matrices: Mapping[int, str] = field(default_factory=dict)  # by level id
+    long_unverified: Sequence[str] = ()  # what a clinician is told of that today
 
     @property
     def own_verification(self) -> Verification | None:
@@ -244,6 +245,7 @@ def entries(tests: Sequence[Test], year: int) -> Iterator[Entry | Absence]:
         own_years, verified = _own_years(batch, year, figures), verifications_of(batch, year)
         in_doubt, unjustified = _doubts(figures, own_years, year), _unjustified(figures, own_years)
         due = {pk for pk, day in schedule.due_dates(batch).items() if day <= until}
+        unverified = doubts.long_unverified_among([test.pk for test in batch])
         actions, traced = actions_of(figures, calendar_year(year).first), provenance.traceability(figures)
         for test in batch:
             figure, before = figures.get(test.pk), earlier.get(test.pk)
@@ -263,4 +265,5 @@ def entries(tests: Sequence[Test], year: int) -> Iterator[Entry | Absence]:
                 corrective_actions=actions.get(test.pk, ()),
                 traceability={calibrator: text for (pk, calibrator), text in traced.items() if pk == test.pk},
                 matrices=matrices,
+                long_unverified=unverified.get(test.pk, ()),
             )
