@@ -199,6 +199,8 @@ def test_rows_of_statistics_among_the_results_are_passed_over_with_a_warning(
         ("Výpočet", "Mean", "Mean"),
         ("X", "+2SD", ""),
         ("X", "Target", "ISTD"),
+        ("X", "Target", ">2SD"),
+        ("Poznámka", "target", "+2SD"),
     ],
 )
 def test_initials_levels_and_remarks_are_not_statistics(read, header, one, two):

@@ -17,7 +17,7 @@ _SPREAD = (
 )
 _OTHER = r"median|min(?:imum)?|max(?:imum)?|range|rozpeti|count|pocet|sum|soucet|vk|bias|diff(?:erence)?"
 _TARGET = r"target(?: (?:value|mean))?|cil(?:ova hodnota)?|sollwert|zielwert|cible"
-_LIMIT = r"[123] ?(?:sd|s)"
+_LIMIT = r"(?:(?<=[-+±−])|(?<=[-+±−] ))[123] ?sd?"  # with its sign: ">2SD" is said of a result
 _SPAN = r"daily|weekly|monthly|cumulative|cum\.?|overall|lot|denni|tydenni|mesicni|kumulativni|celkov[ay]"
 _WORD = re.compile(
     rf"\W*(?:(?:{_SPAN}) )?(?:(?P<mean>{_MEAN})|(?P<spread>{_SPREAD})|(?P<target>{_TARGET})|(?P<limit>{_LIMIT})"
@@ -52,9 +52,9 @@ def _called(role: str, column: Texts) -> Mask | None:
     mean, spread, target, limit = (
         any(word and word[part] for word in words.values()) for part in ("mean", "spread", "target", "limit")
     )
-    if target and limit:
+    if target and limit and role != "comment":
         mean = spread = True
-    elif not (mean and spread):
+    elif role == "comment" or not (mean and spread):
         words = {
             label: None if word and (word["target"] or word["limit"]) else word
             for label, word in words.items()
