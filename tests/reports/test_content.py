@@ -171,7 +171,10 @@ def test_the_clinicians_sheet_gives_each_range_with_its_warnings(glucose, tmp_pa
     declare(glucose, "2025-06-01")
     add_results(spread(140, 1.4), test="Sodium")
     certify("Sodium", 1.5)  # 2 √(1² + 0.75²) = 2.5 %
-    with export(tmp_path, "clinicians.csv")[0].open(encoding="utf-8-sig", newline="") as file:
+    with (
+        on("2026-01-10"),
+        export(tmp_path, "clinicians.csv")[0].open(encoding="utf-8-sig", newline="") as file,
+    ):
         rows = [[plain(cell) for cell in row[:-1]] for row in csv.reader(file)][1:]
     near = "Near 1.00 mmol/L the uncertainty is larger: 61 %."
     over = "The uncertainty is larger than the laboratory's target."

@@ -38,7 +38,7 @@ def test_a_verification_stands_in_the_year_of_its_results_and_a_worse_one_needs_
     add_results(spread(5.0, 0.2), lot="002", start=datetime(2025, 8, 1))
     with on("2026-01-10"):
         verify(test)
-    front = export(tmp_path, "clinicians.csv")[1]
+        front = export(tmp_path, "clinicians.csv")[1]
     assert rows_of(front, "summary")[0][8] == "Worse 10 Jan 2026, not signed"
     assert front.handbook[0].warnings == [LARGER, GROWN]
     assert rows_of(front, "actions")[1][0].startswith("Verification: Worse")
@@ -106,7 +106,7 @@ def test_clinicians_are_told_apart_of_an_excess_and_of_a_growth(tmp_path, declar
     add_results(spread(5.0, sd), lot="002", start=datetime(2025, 8, 1))
     with on("2026-01-10"):
         assert verify(test).outcome == "over_target"
-    assert export(tmp_path, "clinicians.csv")[1].handbook[0].warnings == warnings
+        assert export(tmp_path, "clinicians.csv")[1].handbook[0].warnings == warnings
 
 
 def test_an_eqa_round_that_a_verification_found_contradicting_is_in_the_chapter_and_the_sheet(
@@ -117,7 +117,8 @@ def test_an_eqa_round_that_a_verification_found_contradicting_is_in_the_chapter_
     bias.eqa_round(glucose, 6.5, day=date(2025, 9, 1), sample="AKS 3/25")
     with on("2025-12-10"):
         verify(glucose)
-    path, front = export(tmp_path, "report.html")
+    with on("2026-01-10"):
+        path, front = export(tmp_path, "report.html")
     assert "1 Sep 2025: ζ = " in page_text(path.read_text("utf-8"))
     assert front.handbook[0].warnings == [LARGER]
 
