@@ -45,9 +45,7 @@ def _without_suspects(inputs: TestInputs) -> TestEstimate:
     estimate = compute(inputs)
     if not estimate.open_suspects:
         return estimate
-    suspects, results = (
-        [pk for series in estimate.series for pk in series.open_suspects],
-        inputs.results.copy(),
-    )
+    suspects = [pk for series in estimate.series for pk in series.open_suspects]
+    results = inputs.results.copy()
     results["state"][np.isin(results["id"], suspects)] = State.EXCLUDED
     return compute(TestInputs(inputs.setup, results))

@@ -24,8 +24,8 @@ _AS_BYTES = (
 )
 _SENT = np.dtype(">i8, >i8, >i8, >f8, >i2, ?")
 _MILLIONTHS = "CAST(value * 1e6 + CASE WHEN value < 0 THEN -0.5 ELSE 0.5 END AS INTEGER)"
-# How many values are no whole millionths, then three lists. Each list costs about as much as the walk over the rows,
-# so the first packs four fields: the id above bit 10, decimals + 128 in bits 2 to 9, "censored" and "rejected" below.
+# How many values are no whole millionths, then three lists. To keep them few,
+# the first packs four fields: the id above bit 10, decimals + 128 in bits 2 to 9, "censored" and "rejected" below.
 _AS_TEXT = (
     f"count(*) FILTER (WHERE {_MILLIONTHS} / 1e6 != value), "
     "group_concat(id * 1024 + (decimals + 128) * 4 + (value IS NULL) * 2 + rejected), "
